@@ -1,11 +1,16 @@
 """Every notebook runs, and reads well as it is saved."""
 
+import base64
+import io
 import json
 import re
 
 import nbformat
+import numpy as np
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook
+from matplotlib.figure import Figure
+from nbformat.v4 import new_code_cell, new_notebook, new_output
+from PIL import Image
 
 from tools import ROOT, notebook_paths, notebooks
 
@@ -114,3 +119,18 @@ def test_saving_keeps_outputs_folds_solutions_and_drops_widget_state(tmp_path):
     assert answer.metadata.jupyter.source_hidden
     assert slider.outputs[0].data == {"text/plain": notebooks.PLACEHOLDER}
     assert "vnd.jupyter.widget" not in path.read_text()
+
+
+@pytest.mark.parametrize("transparent", [False, True])
+def test_a_saved_figure_is_smaller_and_looks_the_same(tmp_path, transparent):
+    figure, drawn, path = Figure(), io.BytesIO(), tmp_path / "made.ipynb"
+    figure.subplots().plot(np.random.default_rng(0).normal(size=(20, 5)))
+    figure.savefig(drawn, transparent=transparent)
+    output = new_output("display_data", {"image/png": base64.b64encode(drawn.getvalue()).decode()})
+    notebooks.save(new_notebook(cells=[new_code_cell(outputs=[output])]), path)
+    saved = io.BytesIO(
+        base64.b64decode(nbformat.read(path, 4).cells[0].outputs[0].data["image/png"])
+    )
+    before, after = (np.asarray(Image.open(png).convert("RGBA"), int) for png in (drawn, saved))
+    assert np.abs(before - after).max() < 32
+    assert transparent or len(saved.getvalue()) < len(drawn.getvalue()) / 2

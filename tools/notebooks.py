@@ -4,6 +4,8 @@ A notebook that fails is left as it was. Widget state is not saved, since it is 
 every run and shows nothing on a git host.
 """
 
+import base64
+import io
 import os
 import re
 import sys
@@ -14,6 +16,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
+from PIL import Image
 
 from tools import ROOT
 
@@ -71,6 +74,17 @@ def run(path: Path) -> NotebookNode:
     return notebook
 
 
+def _in_256_colours(png: str) -> str:
+    """The same figure to the eye, in about a third of the bytes."""
+    image, smaller = Image.open(io.BytesIO(base64.b64decode(png))), io.BytesIO()
+    if image.mode == "P" or image.convert("RGBA").getchannel("A").getextrema() != (255, 255):
+        return png  # done already, or it would lose its transparency
+    image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE).save(
+        smaller, "png", optimize=True
+    )
+    return base64.b64encode(smaller.getvalue()).decode()
+
+
 def save(notebook: NotebookNode, path: Path) -> None:
     """Write a notebook with its solutions folded, without widget state or local metadata."""
     notebook.metadata = METADATA
@@ -82,6 +96,8 @@ def save(notebook: NotebookNode, path: Path) -> None:
         for output in cell.get("outputs", []):
             if WIDGET_VIEW in output.get("data", {}):
                 output.data = {"text/plain": PLACEHOLDER}
+            elif "image/png" in output.get("data", {}):
+                output.data["image/png"] = _in_256_colours(output.data["image/png"])
     partial = path.with_suffix(".partial")
     nbformat.write(notebook, partial)
     partial.replace(path)
