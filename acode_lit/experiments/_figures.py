@@ -41,7 +41,12 @@ _LOOKS = {
     "scan": ("scan (our default)", COLOURS["scan"], "D", ""),
     "default": ("our default", COLOURS["crossfit"], "D", ""),
 }
-_VALUES = {"median": "median bound", "mean": "mean bound", "power": "power"}
+_VALUES = {
+    "median": "median bound",
+    "mean": "mean bound",
+    "q90": "90th percentile of the bound",
+    "power": "power",
+}
 
 # %% ../../nbs/library/experiments/figures.ipynb #panel
 def _draws(rows: pd.DataFrame) -> str:

@@ -24,6 +24,7 @@ def _statistics(draws: pd.DataFrame) -> dict[str, Any]:
         "mean": bounds.mean(),
         "mean_se": draws["bound"].sem(),
         "q90": np.quantile(bounds, 0.9),
+        "q90_se": np.quantile(resampled, 0.9, axis=1).std() if count > 1 else np.nan,
         "power": draws["rejected"].mean(),
         "power_se": draws["rejected"].astype(float).sem(),
         "too_high": np.nan if np.isnan(bounds).any() else np.mean(bounds > draws["truth"]),
