@@ -21,15 +21,8 @@ def _by_family(arm: Arm, coarse: tuple[int, ...], draws: int, default_draws: int
 
 # %% ../../nbs/library/experiments/studies.ipynb #simulated
 _GRID, _COARSE = (0, 50, 100, 200, 300, 500), (0, 200, 500)
-_TOPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0)
 
 _gaussian = _by_family(Arm("gaussian mixture", _GRID, 100, cherry_picking=True), _COARSE, 15, 15)
-
-_selective = Arm("gaussian mixture", _COARSE, 50, held_out=2000, tuning=(1000,), tops=_TOPS)
-_top = [
-    replace(_selective, families=("one-class SVM",)),
-    replace(_selective, part="default", outliers=(200,), draws=10),
-]
 
 _SIX_TESTS = (*FIVE_TESTS, "beta_mixture")
 _adversary = [
@@ -62,6 +55,28 @@ def _collider(data: str, size: int) -> list[Arm]:
     counts = tuple(size * percent // 100 for percent in (0, 2, 5, 10, 15))
     arm = Arm(data, counts, 10, training=size, held_out=size // 5, tuning=(size // 10,), batch=size)
     return _by_family(replace(arm, cherry_picking=True), (0, counts[2], counts[4]), 10, 10)
+
+# %% ../../nbs/library/experiments/studies.ipynb #top
+def _selective(arm: Arm, scorer: str, default_draws: int) -> list[Arm]:
+    """`arm` on top-scoring subsets with one scorer; then our default, at one number of outliers."""
+    arm = replace(arm, tops=(0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0))
+    middle = arm.outliers[len(arm.outliers) // 2]
+    ours = replace(arm, part="default", outliers=(middle,), draws=default_draws)
+    return [replace(arm, families=(scorer,)), ours]
+
+
+_LARGE = Arm("gaussian mixture", _COARSE, 50, held_out=2000, tuning=(1000,))
+_plane = replace(_LARGE, data="binomial", outliers=(200,), draws=20)
+_events = Arm("lhco", (300,), 10, training=10_000, held_out=2000, tuning=(1000,), batch=2000)
+_telescope = replace(_events, data="magic", training=8300)
+_top = [
+    *_selective(_LARGE, "one-class SVM", 10),
+    *_selective(_plane, "neural network", 20),
+    _selective(_plane, "one-class SVM", 20)[0],
+    *(a for t in _tables for a in _selective(replace(t, outliers=(50,)), "isolation forest", 10)),
+    *_selective(_events, "AdaBoost", 10),
+    *_selective(_telescope, "AdaBoost", 10),
+]
 
 # %% ../../nbs/library/experiments/studies.ipynb #studies
 STUDIES: dict[str, list[Arm]] = {
