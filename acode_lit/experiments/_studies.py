@@ -11,30 +11,33 @@ from ._rank_tests import ALTERNATIVES
 from ._sources import BRIDGES
 
 # %% ../../nbs/library/experiments/studies.ipynb #helper
-def _by_family(arm: Arm, coarse: tuple[int, ...], draws: int, default_draws: int) -> list[Arm]:
+_FEW = 20  # draws
+
+
+def _by_family(arm: Arm, coarse: tuple[int, ...]) -> list[Arm]:
     """`arm` with one-class scorers; then, on a coarser grid, with classifiers and our default."""
     return [
         replace(arm, families=("one-class",)),
-        *(replace(arm, families=("binary", "all"), outliers=(k,), draws=draws) for k in coarse),
-        *(replace(arm, part="default", outliers=(k,), draws=default_draws) for k in coarse),
+        *(replace(arm, families=("binary", "all"), outliers=(k,), draws=_FEW) for k in coarse),
+        *(replace(arm, part="default", outliers=(k,), draws=_FEW) for k in coarse),
     ]
 
 # %% ../../nbs/library/experiments/studies.ipynb #simulated
 _GRID, _COARSE = (0, 50, 100, 200, 300, 500), (0, 200, 500)
 
-_gaussian = _by_family(Arm("gaussian mixture", _GRID, 100, cherry_picking=True), _COARSE, 15, 15)
+_gaussian = _by_family(Arm("gaussian mixture", _GRID, 100, cherry_picking=True), _COARSE)
 
-_SIX_TESTS = (*FIVE_TESTS, "beta_mixture")
+_SIX_TESTS, _MANY = (*FIVE_TESTS, "beta_mixture"), (200, 300, 500)
 _adversary = [
-    *_by_family(Arm("adversary", (0, 200, 300, 500), 30, tests=_SIX_TESTS), (500,), 15, 15),
-    *_by_family(Arm("pooled adversary", (200, 300, 500), 30, tests=_SIX_TESTS), (500,), 15, 15),
+    *_by_family(Arm("adversary", (0, *_MANY), 100, tests=_SIX_TESTS), _MANY),
+    *_by_family(Arm("pooled adversary", _MANY, 100, tests=_SIX_TESTS), _MANY),
 ]
 
-_binomial = _by_family(Arm("binomial", _GRID, 50), _COARSE, 15, 20)
-_bridge = [arm for name in BRIDGES for arm in _by_family(Arm(name, (500,), 30), (500,), 10, 10)]
+_binomial = _by_family(Arm("binomial", _GRID, 100), _COARSE)
+_bridge = [arm for name in BRIDGES for arm in _by_family(Arm(name, (500,), 100), (500,))]
 
 _SHARES = (10, 20, 50, 100, 250, 500, 750, 990)
-_tuning = [Arm("gaussian mixture", (100, 200, 500), 40, families=("one-class",), tuning=_SHARES)]
+_tuning = [Arm("gaussian mixture", (100, 200, 500), 50, families=("one-class",), tuning=_SHARES)]
 
 # %% ../../nbs/library/experiments/studies.ipynb #scores
 _rank_tests = [
@@ -44,38 +47,38 @@ _rank_tests = [
 ]
 
 # %% ../../nbs/library/experiments/studies.ipynb #real
-_SMALL = Arm("", (0, 20, 50, 100), 30, held_out=200, tuning=(100,), batch=100)
+_SMALL = Arm("", (0, 20, 50, 100), 100, held_out=200, tuning=(100,), batch=100)
 _NAMES = "aloi", "covertype", "creditcard", "mammography", "pendigits", "shuttle"
 _tables = [replace(_SMALL, data=name) for name in _NAMES]
 _tables.append(replace(_SMALL, data="creditcard sample", training=930))
-_real = [arm for table in _tables for arm in _by_family(table, (0, 20, 50), 20, 20)]
+_real = [arm for table in _tables for arm in _by_family(table, (0, 20, 50))]
 
 
 def _collider(data: str, size: int) -> list[Arm]:
     counts = tuple(size * percent // 100 for percent in (0, 2, 5, 10, 15))
-    arm = Arm(data, counts, 10, training=size, held_out=size // 5, tuning=(size // 10,), batch=size)
-    return _by_family(replace(arm, cherry_picking=True), (0, counts[2], counts[4]), 10, 10)
+    arm = Arm(data, counts, 50, training=size, held_out=size // 5, tuning=(size // 10,), batch=size)
+    return _by_family(replace(arm, cherry_picking=True), (0, counts[2], counts[4]))
 
 # %% ../../nbs/library/experiments/studies.ipynb #top
-def _selective(arm: Arm, scorer: str, default_draws: int) -> list[Arm]:
+def _selective(arm: Arm, scorer: str, draws: int) -> list[Arm]:
     """`arm` on top-scoring subsets with one scorer; then our default, at one number of outliers."""
     arm = replace(arm, tops=(0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0))
     middle = arm.outliers[len(arm.outliers) // 2]
-    ours = replace(arm, part="default", outliers=(middle,), draws=default_draws)
-    return [replace(arm, families=(scorer,)), ours]
+    ours = replace(arm, part="default", outliers=(middle,), draws=_FEW)
+    return [replace(arm, families=(scorer,), draws=draws), ours]
 
 
 _LARGE = Arm("gaussian mixture", _COARSE, 50, held_out=2000, tuning=(1000,))
-_plane = replace(_LARGE, data="binomial", outliers=(200,), draws=20)
-_events = Arm("lhco", (300,), 10, training=10_000, held_out=2000, tuning=(1000,), batch=2000)
+_plane = replace(_LARGE, data="binomial", outliers=(200,))
+_events = Arm("lhco", (300,), _FEW, training=10_000, held_out=2000, tuning=(1000,), batch=2000)
 _telescope = replace(_events, data="magic", training=8300)
 _top = [
-    *_selective(_LARGE, "one-class SVM", 10),
-    *_selective(_plane, "neural network", 20),
-    _selective(_plane, "one-class SVM", 20)[0],
-    *(a for t in _tables for a in _selective(replace(t, outliers=(50,)), "isolation forest", 10)),
-    *_selective(_events, "AdaBoost", 10),
-    *_selective(_telescope, "AdaBoost", 10),
+    *_selective(_LARGE, "one-class SVM", 50),
+    *_selective(_plane, "neural network", _FEW),
+    _selective(_plane, "one-class SVM", 50)[0],
+    *(a for t in _tables for a in _selective(replace(t, outliers=(50,)), "isolation forest", 50)),
+    *_selective(_events, "AdaBoost", _FEW),
+    *_selective(_telescope, "AdaBoost", _FEW),
 ]
 
 # %% ../../nbs/library/experiments/studies.ipynb #studies
