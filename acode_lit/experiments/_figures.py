@@ -58,6 +58,10 @@ def _panel(ax: Any, title: str, rows: pd.DataFrame, x: str, value: str) -> None:
     if value != "power":
         truth = rows[rows["method"] != "default"].groupby(x)["truth"].mean()
         ax.plot(truth, "--", color=GREY, linewidth=1, label="truth")
+    if x == "top" and len(own := rows[rows["method"] == "default"].sort_values(x)):
+        # Our default ranks by other scores, so its top rows hold another number of outliers.
+        look = {"color": COLOURS["crossfit"], "linewidth": 1, "label": "truth for our default"}
+        ax.plot(own[x], own["truth"], "--", **look)
     for method, (label, colour, marker, line) in _LOOKS.items():
         curve = rows[rows["method"] == method].dropna(subset=value).sort_values(x)
         if len(curve):
